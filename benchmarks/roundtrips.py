@@ -57,7 +57,7 @@ def all_models() -> Iterator[rg.Model]:
 
 def sample(model: rg.Model, count: int, seed: int = 2011) -> rg.State:
     """States spread over the whole surface, and crowded where solvers tend to fail."""
-    random, solver = np.random.default_rng(seed), model._engine.solver(False)
+    random, solver = np.random.default_rng(seed), model._engine.solver
     n = count // 3  # Per group; some are dropped below.
 
     def spread(low: float | Array, high: float | Array) -> Array:
@@ -178,7 +178,7 @@ def round_trips(model: rg.Model, count: int, show: int = 0) -> Counter[str]:
         for pair in PAIRS:
             start = states
             if "quality" in pair:
-                dome, floor = model._engine.phases.boiling, model._engine.solver(False).floor.T
+                dome, floor = model._engine.phases.boiling, model._engine.solver.floor.T
                 if not dome or floor >= dome.Tc:
                     continue
                 T = np.resize(states.T[(dome.Tc > states.T) & (dome.T_low <= states.T)], count)

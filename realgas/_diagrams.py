@@ -156,8 +156,9 @@ def _moved_into(span: _Span, bounds: _Span) -> _Span:
 
 
 def _span(name: str, given: Any) -> _Span:
-    shape, (ends,), _ = flatten({name: given})
-    if shape != (2,) or not 0 <= ends[0] < ends[1] < math.inf:
+    read = flatten({name: given})
+    ends = read.arrays[name]
+    if read.shape != (2,) or not 0 <= ends[0] < ends[1] < math.inf:
         raise ValueError(
             f"{name} must be (lowest, highest) in {UNITS[name]}, with 0 <= lowest < highest, not "
             f"{given!r:.60}; to choose single lines, pass lines="
@@ -167,7 +168,7 @@ def _span(name: str, given: Any) -> _Span:
 
 def _given(lines: Any) -> list[float]:
     try:
-        values = np.unique(flatten({"Z": lines}).arrays[0])
+        values = np.unique(flatten({"Z": lines}).arrays["Z"])
     except TypeError:
         raise TypeError(f"lines must be plain numbers in K or Pa, not {lines!r:.60}") from None
     if not ((values > 0) & (values < math.inf)).all():

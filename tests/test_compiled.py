@@ -54,13 +54,13 @@ def test_all_three_paths_agree(model, pairs):
         # Inside the dome, (T, P) is on the saturation line; a little more picks the liquid.
         given = {name: getattr(start, name) * (1.001 if name == "P" else 1) for name in pair}
         default, fast = (m.state(**given, errors="nan") for m in (model, compiled))
-        robust = model._engine.solver(False).solve(pair, *given.values(), None)
+        robust = model._engine.solver.solve(pair, *given.values(), None)
         for name in ("T", "rho"):
             expected = np.where(robust.fault, np.nan, getattr(robust, name))
             np.testing.assert_allclose(getattr(default, name), expected, rtol=1e-10)
             np.testing.assert_allclose(getattr(fast, name), getattr(default, name), rtol=1e-10)
         # Otherwise this would compare the robust solver with itself.
-        _, status = compiled._engine.quick(pair, False).many(*given.values())
+        _, status = compiled._engine.quick(pair).many(*given.values())
         assert (status[~np.isnan(default.T)] > 0).mean() > 0.6
         np.testing.assert_allclose(fast.quality, default.quality, atol=1e-10)
 
@@ -160,7 +160,7 @@ def test_kernels_are_cached_on_disk_and_run_without_a_cache(tmp_path):
     code = """
 model = rg.VanDerWaals("N2").compiled()
 print(round(model.pressure(T=300.0, rho=1e-3)), end=" ")
-print(len(model._engine.bare.compiled.one.stats.cache_hits))
+print(len(model._engine.quick(("T", "bare")).kernels["one"].stats.cache_hits))
 """
     folder = str(tmp_path / "cache")
     assert [python(code, NUMBA_CACHE_DIR=folder).stdout for _ in range(2)] == ["89 0\n", "89 1\n"]

@@ -37,11 +37,11 @@ def test_what_the_quick_path_is_sure_of_is_the_judges_answer(model, count):
     states = sample(model, count)
     for pair in PAIRS:
         x, y = inputs(model, states, pair)
-        quick = model._engine.quick(pair, False)
+        quick = model._engine.quick(pair)
         found, status = quick.many(x, y)
         sure = status > 0
         assert "quality" in pair or sure.mean() > 0.25, pair
-        judged = model._engine.solver(False).solve(pair, x[sure], y[sure], None)
+        judged = model._engine.solver.solve(pair, x[sure], y[sure], None)
         assert not judged.fault.any(), pair
         # Where boiling makes almost no vapour, the last digits of the inputs decide the density.
         rtol = np.where((judged.quality > 0) & (judged.quality < 1e-5), 1e-5, 1e-7)
@@ -69,7 +69,7 @@ def test_the_states_of_a_cycle_take_the_quick_path(model, wet):
     states = model.state(T=T, quality=other) if wet else model.state(T=T, P=1e5 * 300**other)
     for pair in PAIRS:
         if pair[1] != ("P" if wet else "quality"):
-            _, status = model._engine.quick(pair, False).many(*(getattr(states, n) for n in pair))
+            _, status = model._engine.quick(pair).many(*(getattr(states, n) for n in pair))
             assert (status > 0).mean() > 0.98, pair
 
 
@@ -118,7 +118,7 @@ def test_of_two_answers_a_supercooled_gas_yields_to_a_stable_state():
     model = rg.Kuznetsov("H2O", ideal="reference")
     start = model.state(T=663, rho=440)
     given = np.array([[start.h], [start.s]])
-    judged = model._engine.solver(False).solve(("h", "s"), *given, None)
+    judged = model._engine.solver.solve(("h", "s"), *given, None)
     for back in (model.state(h=start.h, s=start.s), judged):
         np.testing.assert_allclose(np.ravel([back.T, back.rho]), [663, 440], rtol=1e-9)
 

@@ -13,19 +13,21 @@ class Arguments(NamedTuple):
     """The `arrays` may be the caller's own, so nothing may write to them."""
 
     shape: tuple[int, ...]
-    arrays: list[Array]
+    arrays: dict[str, Array]
     labels: Any = None  # The index that `State.to_frame` gives its rows.
 
 
 def flatten(given: dict[str, Any]) -> Arguments:
     """The common shape of the given values, and each of them as a flat array."""
-    arrays = [as_floats(name, value, UNITS[name]) for name, value in given.items()]
+    arrays = {name: as_floats(name, value, UNITS[name]) for name, value in given.items()}
     try:
-        shape = np.broadcast_shapes(*(array.shape for array in arrays))
+        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
     except ValueError:
-        shapes = " and ".join(f"{n} {a.shape}" for n, a in zip(given, arrays, strict=True))
+        shapes = " and ".join(f"{name} {array.shape}" for name, array in arrays.items())
         raise ValueError(f"the shapes of {shapes} do not broadcast together") from None
-    flat = [(a if a.shape == shape else np.broadcast_to(a, shape)).ravel() for a in arrays]
+    flat = {
+        n: (a if a.shape == shape else np.broadcast_to(a, shape)).ravel() for n, a in arrays.items()
+    }
     labelled = {name: x for name, x in given.items() if hasattr(x, "to_numpy")}
     index = _shared_index(labelled) if labelled else None
     return Arguments(shape, flat, index if index is not None and shape == index.shape else None)

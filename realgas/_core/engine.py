@@ -7,7 +7,7 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property, lru_cache
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -16,13 +16,13 @@ from .. import symbols
 from .flash import Fault, Pair, Phases, Solution, Solver
 from .helmholtz import is_caloric
 from .limits import Array
-from .quick import Bare, Quick
-from .roots import Index
+from .quick import BARE, Bare, Effort, Quick, blocks
 from .spec import Spec, Values
 from .steps import EXTRAPOLATED, UNSURE
 from .surface import Surface
 
 _ADDITIVE = ("u", "h", "s", "a", "g", "ln_fugacity")  # The lever rule holds in the dome.
+_AT_A_TIME = 65536  # States, where their number would otherwise set the memory.
 
 # Models that differ only in name, range or ideal part share their dome and branches.
 _shared_phases = lru_cache(maxsize=256)(Phases)
@@ -45,49 +45,43 @@ class Answer(NamedTuple):
 
 
 class Engine:
-    """The solvers of one `Spec`. Each table and each piece of code is made on first use.
+    """The solvers of one `Spec`. Each table and each piece of code is made on first use."""
 
-    `thermal` waives the temperature limits of the ideal part, for calls that do not need it.
-    """
-
-    quick_type: ClassVar[type[Quick]] = Quick
-    bare_type: ClassVar[type[Bare]] = Bare
+    effort = Effort()
 
     def __init__(self, spec: Spec) -> None:
-        self.spec = spec
-        self.surface = self.make_surface(spec)
-        self.thermal_surface = self.make_surface(replace(spec, ideal=None))
-        self.solver, self.quick = cache(self._solver), cache(self._quick)
+        self.spec, self.quick = spec, cache(self._quick)
 
-    def make_surface(self, spec: Spec) -> Surface:
-        return spec.surface
+    @cached_property
+    def surface(self) -> Surface:
+        return self.spec.surface
+
+    @cached_property
+    def thermal(self) -> "Engine":
+        """For calls that need no ideal part, and so are free of its limits of temperature."""
+        return shared_engine(type(self), replace(self.spec, ideal=None))  # type: ignore[arg-type]
 
     @cached_property
     def phases(self) -> Phases:
         spec = self.spec
-        return _shared_phases(self.thermal_surface, spec.floor, spec.splits, spec.boils)
+        return _shared_phases(self.thermal.surface, spec.floor, spec.splits, spec.boils)
 
     @cached_property
-    def bare(self) -> Bare:
-        return self.bare_type(self.thermal_surface, self.spec.range)
+    def solver(self) -> Solver:
+        ends = (ideal.floor, ideal.ceiling) if (ideal := self.spec.ideal) else ()
+        return Solver(self.surface, self.phases, *ends)
 
-    def _solver(self, thermal: bool) -> Solver:
-        ideal = self.spec.ideal
-        if thermal or ideal is None:
-            return Solver(self.thermal_surface, self.phases)
-        return Solver(self.surface, self.phases, ideal.floor, ideal.ceiling)
+    def _quick(self, pair: Pair) -> Quick | Bare:
+        if pair == BARE:
+            return Bare(self.thermal.surface, self.spec.range)
+        surface = self.surface if any(map(is_caloric, pair)) else self.thermal.surface
+        return Quick(surface, self.solver, self.spec.range, pair, self.effort)
 
-    def _quick(self, pair: Pair, thermal: bool) -> Quick:
-        surface = self.surface if any(map(is_caloric, pair)) else self.thermal_surface
-        return self.quick_type(surface, self.solver(thermal), self.spec.range, pair)
-
-    def solve(
-        self, pair: Pair, x: Array, y: Array, phase: str | None, *, thermal: bool, strict: bool
-    ) -> Answer:
+    def solve(self, pair: Pair, x: Array, y: Array, phase: str | None, strict: bool) -> Answer:
         """The states at which `pair` is (x, y). `strict` stops at the first failure."""
         given = {n: value for n, value in zip(pair, (x, y), strict=True) if n in ("T", "P", "rho")}
         if phase is None:
-            known, status = self.quick(pair, thermal).many(x, y)
+            known, status = self.quick(pair).many(x, y)
         else:
             known = {name: np.empty(x.size) for name in ("T", "rho", "P")}
             status = np.full(x.size, UNSURE, np.int8)
@@ -98,8 +92,9 @@ class Engine:
         known |= {name: values.copy() for name, values in given.items()}
         if "quality" not in known:
             known["quality"] = np.full(x.size, np.nan)
-        for where in _chunks(np.flatnonzero(status == UNSURE)):
-            found = self.solver(thermal).solve(pair, x[where], y[where], phase)
+        for block in blocks(status == UNSURE, _AT_A_TIME):
+            where = np.r_[block]
+            found = self.solver.solve(pair, x[where], y[where], phase)
             if strict and found.fault.any():
                 i = np.flatnonzero(found.fault)[0]
                 return Answer(known, outside, Failure(Fault(found.fault[i]), where[i], found.T[i]))
@@ -122,8 +117,8 @@ class Engine:
 
     def pressure(self, T: Array, rho: Array) -> Answer:
         """The bare equation, wherever it is defined."""
-        P, status = self.bare.many(T, rho)
-        known, outside = {"T": T, "rho": rho, "P": P}, bool(status.max(initial=0) == EXTRAPOLATED)
+        known, status = self.quick(BARE).many(T, rho)
+        outside = bool(status.max(initial=0) == EXTRAPOLATED)
         if status.all():
             return Answer(known, outside)
 
@@ -133,7 +128,7 @@ class Engine:
         valid = (T > 0) & (np.inf > T) & (rho >= 0) & (rho < np.inf)
         causes = [~valid, rho >= self.surface.pole(T), ~np.isfinite(values)]
         faults = np.select(causes, [Fault.INVALID, Fault.POLE, Fault.UNDEFINED])
-        P[hard] = np.where(faults, np.nan, values)
+        known["P"][hard] = np.where(faults, np.nan, values)
         outside |= not self.spec.range.contains(T=T, P=values, rho=rho)[faults == 0].all()
         for i in np.flatnonzero((faults != 0) & ~np.isnan(T) & ~np.isnan(rho))[:1]:
             return Answer(known, outside, Failure(Fault(faults[i]), hard[i], T[i]))
@@ -147,13 +142,13 @@ class Engine:
                 return value
             return float(self.evaluate(name, *np.array([[T], [rho], [quality]], float))[0])
         values: Array = self.surface([name], T, rho)[0]
-        wet = np.flatnonzero(False if quality is None else (quality > 0) & (quality < 1))
-        values[wet] = np.nan
-        if wet.size and name in _ADDITIVE and (dome := self.phases.dome):
-            for part in _chunks(wet):
-                sides = dome.densities(T[part])
-                liquid, vapor = (self.surface([name], T[part], side)[0] for side in sides)
-                values[part] = liquid + quality[part] * (vapor - liquid)
+        if quality is not None and (wet := (quality > 0) & (quality < 1)).any():
+            values[wet] = np.nan
+            if name in _ADDITIVE and (dome := self.phases.dome):
+                for part in blocks(wet, _AT_A_TIME):
+                    sides = dome.densities(T[part])
+                    liquid, vapor = (self.surface([name], T[part], side)[0] for side in sides)
+                    values[part] = liquid + quality[part] * (vapor - liquid)
         return values
 
     def _evaluate_one(self, name: str, T: float, rho: float, quality: float | None) -> float:
@@ -163,7 +158,7 @@ class Engine:
             if quality is None or not 0 < quality < 1:
                 return float(function(T, rho)[0])
             if name in _ADDITIVE:
-                saturated = self.quick(("T", "quality"), True).one
+                saturated = self.thermal.quick(("T", "quality")).one
                 liquid, vapor = (function(T, saturated(T, end)[1])[0] for end in (0.0, 1.0))
                 return float(liquid + quality * (vapor - liquid))
         return math.nan
@@ -172,11 +167,6 @@ class Engine:
         """B in m3/kg, or None if (Z - 1)/rho diverges as rho goes to 0."""
         limit = _slope_at_zero_density(self.spec.expression, self.spec.values)
         return None if limit is None else self.surface([limit], T, np.ones(T.size))[0]
-
-
-def _chunks(indices: Index, size: int = 65536) -> list[Index]:
-    """So many states at a time, which bounds the memory."""
-    return np.split(indices, range(size, indices.size, size))
 
 
 @lru_cache(maxsize=128)

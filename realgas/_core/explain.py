@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .arguments import Arguments
 from .engine import Engine, Failure
 from .flash import Fault
 from .ideal import IdealPart
@@ -39,19 +40,13 @@ def past(spec: Spec, limit: Limit) -> str:
     return f"{limit}."
 
 
-def refusal(
-    engine: Engine,
-    failure: Failure,
-    given: dict[str, float],
-    shape: tuple[int, ...],
-    phase: str | None = None,
-    thermal: bool = True,
-) -> StateError:
-    """The error for one element, with the values `given`, of an input of `shape`."""
+def refusal(engine: Engine, failure: Failure, asked: Arguments, phase: str | None) -> StateError:
+    """The error for the one element of the arguments that failed."""
+    given, shape = {name: x[failure.element] for name, x in asked.arrays.items()}, asked.shape
     limit = None
     if failure.fault in (Fault.COLD, Fault.HOT):
-        solver, cold = engine.solver(thermal), failure.fault == Fault.COLD
-        limit = solver.floor if cold else solver.ceiling
+        cold = failure.fault == Fault.COLD
+        limit = engine.solver.floor if cold else engine.solver.ceiling
         subject = "T is" if "T" in given else "the temperature would be"
         cause = f"{subject} {'below' if cold else 'above'} {past(engine.spec, limit)}"
     else:
@@ -85,7 +80,7 @@ def _invalid(given: dict[str, float]) -> str:
 
 
 def _cause(engine: Engine, failure: Failure, given: dict[str, float], phase: str | None) -> str:
-    surface, T = engine.thermal_surface, np.array([failure.T])
+    surface, T = engine.thermal.surface, np.array([failure.T])
 
     def end(liquid: bool, upwards: bool) -> str:
         rho = engine.phases.edge(T, liquid, upwards)

@@ -15,6 +15,7 @@ from .engine import Answer, Engine, Failure, shared_engine
 from .flash import PAIRS, Fault
 from .inputs import as_floats
 from .limits import UNITS, ExtrapolationWarning, Limit, Range, StateError, Value, warn
+from .quick import BARE
 from .real_fluid import RealFluid, RealFluidWarning, real_fluid
 from .spec import Spec, checked_values
 from .state import Saturation, Spinodal, State
@@ -29,7 +30,7 @@ _REFERENCE_STATES: dict[str, dict[str, float]] = {
     "NBP": {"P": 101325, "quality": 0, "h": 0, "s": 0},
 }
 _SCALARS = (float, int, np.float64)
-_ONE_STATE = Arguments((), [])
+_ONE_STATE = Arguments((), {})
 
 
 def _from_spec(name: str, doc: str) -> Any:
@@ -156,15 +157,14 @@ class Model:
         if (rho is None) == (v is None):
             raise TypeError("pressure() takes T, and either rho or v")
         if type(T) in _SCALARS and type(rho) in _SCALARS and errors == "raise":
-            P, status = self._engine.bare.one(float(T), float(rho))  # type: ignore[arg-type]
+            _, _, P, _, status = self._engine.quick(BARE).one(float(T), float(rho))  # type: ignore[arg-type]
             if status:
                 self._review(status == EXTRAPOLATED)
                 return P
-        given = {"T": T, "rho": rho} if v is None else {"T": T, "v": v}
-        arguments = _flatten(given, errors)
-        answer = self._engine.pressure(*_by_density(given, arguments))
+        arguments = _flatten({"T": T, "rho": rho} if v is None else {"T": T, "v": v}, errors)
+        answer = self._engine.pressure(*_by_density(arguments))
         if answer.failure and errors == "raise":
-            raise self._refusal(answer.failure, given, arguments)
+            raise explain.refusal(self._engine, answer.failure, arguments, None)
         self._review(answer.outside)
         return _shaped(answer.known["P"], arguments.shape)
 
@@ -182,7 +182,7 @@ class Model:
                 if status == EXTRAPOLATED or not (real.T_clear < found and pressure < real.P_clear):
                     self._review(status == EXTRAPOLATED, {"T": T, "P": P, "rho": rho}, sharp=True)
                 return rho
-        arguments, answer = self._solve({"T": T, "P": P}, phase, errors, thermal=True)
+        arguments, answer = _solve(self._engine.thermal, {"T": T, "P": P}, phase, errors)
         self._review(answer.outside, answer.known, phase, sharp=True)
         return _shaped(answer.known["rho"], arguments.shape)
 
@@ -216,7 +216,7 @@ class Model:
         if self.spec.ideal is None:
             for name in given.keys() & {"u", "h", "s"}:
                 explain.require_ideal(self.spec, name)
-        arguments, answer = self._solve(given, phase, errors, thermal=False)
+        arguments, answer = _solve(self._engine, given, phase, errors)
         self._review(answer.outside, answer.known, phase, T is not None and P is not None)
         return self._state(arguments, answer.known, errors)
 
@@ -227,15 +227,15 @@ class Model:
         if (T is None) == (P is None):
             raise TypeError("saturation() takes either T or P")
         given: dict[str, Any] = {"T": T} if P is None else {"P": P}
-        arguments, first = self._solve(given | {"quality": 0}, None, errors, thermal=True)
-        arguments, second = self._solve(given | {"quality": 1}, None, errors, thermal=True)
+        arguments, first = _solve(self._engine.thermal, given | {"quality": 0}, None, errors)
+        arguments, second = _solve(self._engine.thermal, given | {"quality": 1}, None, errors)
         self._review(first.outside, first.known)
         liquid, vapor = (self._state(arguments, side.known, errors) for side in (first, second))
         return Saturation(vapor.T, vapor.P, liquid, vapor)
 
     def spinodal(self, *, T: ArrayLike, errors: Errors = "raise") -> Spinodal:
         """The states at T in K where the liquid's and the vapour's branch end: dP/drho = 0."""
-        arguments, saturated = self._solve({"T": T, "quality": 0}, None, errors, thermal=True)
+        arguments, saturated = _solve(self._engine.thermal, {"T": T, "quality": 0}, None, errors)
         self._review(saturated.outside)
         flat, phases = np.atleast_1d(saturated.known["T"]), self._engine.phases
         below, states = flat < phases.Tc, []
@@ -255,11 +255,11 @@ class Model:
     def second_virial(self, *, T: ArrayLike, errors: Errors = "raise") -> Value:
         """B in Z = 1 + B rho + ..., in m3/kg."""
         arguments = _flatten({"T": T}, errors)
-        (flat,) = arguments.arrays
+        flat = arguments.arrays["T"]
         refused = (flat <= 0) | np.isinf(flat)
         if refused.any() and errors == "raise":
             failure = Failure(Fault.INVALID, int(refused.argmax()), 0)
-            raise self._refusal(failure, {"T": T}, arguments)
+            raise explain.refusal(self._engine, failure, arguments, None)
         flat = np.where(refused, np.nan, flat)
         values = self._engine.second_virial(flat)
         if values is None:
@@ -272,8 +272,7 @@ class Model:
 
     def temperature_limits(self) -> tuple[Limit, Limit]:
         """The lowest and the highest temperature of a `state`: each a `T` in K and a `reason`."""
-        solver = self._engine.solver(False)
-        return solver.floor, solver.ceiling
+        return self._engine.solver.floor, self._engine.solver.ceiling
 
     # From the arguments to the engine, and back
 
@@ -283,39 +282,7 @@ class Model:
 
     @cached_property
     def _one_density(self) -> Any:
-        return self._engine.quick(("T", "P"), True).one
-
-    def _solve(
-        self, given: dict[str, Any], phase: Phase, errors: Errors, *, thermal: bool
-    ) -> tuple[Arguments, Answer]:
-        """The states that the `given` pair fixes. `thermal` waives the ideal part's limits."""
-        pair, (x, y) = _pair(given), given.values()
-        plain = type(x) in _SCALARS and type(y) in _SCALARS and errors in ("raise", "nan")
-        if plain and phase is None and given.get("v") != 0:
-            x, y = (1 / value if name == "v" else float(value) for name, value in given.items())
-            T, rho, P, quality, status = self._engine.quick(pair, thermal).one(x, y)
-            if status:
-                known = {"T": T, "rho": rho, "P": P, "quality": quality}
-                return _ONE_STATE, Answer(known, status == EXTRAPOLATED)
-        if phase not in (None, "liquid", "vapor"):
-            raise ValueError(f'phase must be "liquid", "vapor" or None, not {phase!r}')
-        arguments = _flatten(given, errors)
-        x, y = _by_density(given, arguments)
-        answer = self._engine.solve(pair, x, y, phase, thermal=thermal, strict=errors == "raise")
-        if answer.failure:
-            raise self._refusal(answer.failure, given, arguments, phase, thermal)
-        return arguments, answer
-
-    def _refusal(
-        self,
-        failure: Failure,
-        given: dict[str, Any],
-        arguments: Arguments,
-        phase: Phase = None,
-        thermal: bool = True,
-    ) -> StateError:
-        culprit = {n: x[failure.element] for n, x in zip(given, arguments.arrays, strict=True)}
-        return explain.refusal(self._engine, failure, culprit, arguments.shape, phase, thermal)
+        return self._engine.thermal.quick(("T", "P")).one
 
     @cached_property
     def _real_fluid(self) -> RealFluid:
@@ -338,11 +305,33 @@ class Model:
 
     def _state(self, arguments: Arguments, known: dict[str, Any], errors: Errors) -> State:
         if arguments.shape:  # The caller may go on to change the arrays that were given.
-            theirs = [id(array) for array in arguments.arrays]
+            theirs = [id(array) for array in arguments.arrays.values()]
             known = {name: x.copy() if id(x) in theirs else x for name, x in known.items()}
         elif type(known["T"]) is not float:
             known = {name: _shaped(x, ()) for name, x in known.items()}
         return State(self, arguments.shape, known, errors, arguments.labels)
+
+
+def _solve(
+    engine: Engine, given: dict[str, Any], phase: Phase, errors: Errors
+) -> tuple[Arguments, Answer]:
+    """The states that the `given` pair fixes. Two plain numbers try the quick path as they are."""
+    pair, (x, y) = _pair(given), given.values()
+    plain = type(x) in _SCALARS and type(y) in _SCALARS and errors in ("raise", "nan")
+    if plain and phase is None and given.get("v") != 0:
+        x, y = (1 / value if name == "v" else float(value) for name, value in given.items())
+        T, rho, P, quality, status = engine.quick(pair).one(x, y)
+        if status:
+            known = {"T": T, "rho": rho, "P": P, "quality": quality}
+            return _ONE_STATE, Answer(known, status == EXTRAPOLATED)
+    if phase not in (None, "liquid", "vapor"):
+        raise ValueError(f'phase must be "liquid", "vapor" or None, not {phase!r}')
+    arguments = _flatten(given, errors)
+    x, y = _by_density(arguments)
+    answer = engine.solve(pair, x, y, phase, strict=errors == "raise")
+    if answer.failure:
+        raise explain.refusal(engine, answer.failure, arguments, phase)
+    return arguments, answer
 
 
 def _pair(given: dict[str, Any]) -> Any:
@@ -356,8 +345,8 @@ def _flatten(given: dict[str, Any], errors: str) -> Arguments:
 
 
 @np.errstate(divide="ignore", over="ignore")
-def _by_density(given: dict[str, Any], arguments: Arguments) -> list[Any]:
-    return [1 / x if name == "v" else x for name, x in zip(given, arguments.arrays, strict=True)]
+def _by_density(arguments: Arguments) -> list[Any]:
+    return [1 / x if name == "v" else x for name, x in arguments.arrays.items()]
 
 
 def _shaped(values: Any, shape: tuple[int, ...]) -> Value:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import make_dataclass
 from functools import cached_property, lru_cache
 from math import isnan, nan
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
@@ -20,11 +20,22 @@ from .flash import Pair, Solver
 from .helmholtz import PROPERTIES, is_caloric, named, with_slopes
 from .limits import Array, Mask, Range
 from .steps import CONVERGED, DRY, OTHER_DRY, UNSURE, WET, Tables, on_arrays
-from .surface import BLOCK, Form, Surface
+from .surface import BLOCK, Form, Surface, functions_in
 
+BARE = ("T", "bare")  # In place of a pair: the pressure at T and rho, with no regard to phases.
 _ATTEMPTS = {"quality": (WET,), "P": (DRY, OTHER_DRY)}  # By the second input, if not all three.
 _Slots = make_dataclass("_Slots", Tables._fields, slots=True)
 _MOVING = -1  # A status between two rounds.
+
+One = Callable[[float, float], tuple[float, float, float, float, int]]
+
+
+class Effort(NamedTuple):
+    """How an engine divides the work between its table of first guesses and Newton's method."""
+
+    steps: int = 2  # Newton steps per round.
+    rounds: int = 5  # Later rounds take only the stragglers.
+    cells: int = 80  # Along each side of the table.
 
 
 def newton_step(pair: Pair, x: sp.Expr, y: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
@@ -66,43 +77,36 @@ def newton_source(form: Form, pair: Pair, count: int) -> str:
 class Quick:
     """One pair of inputs on one surface: `one` takes floats, and `many` takes arrays."""
 
-    steps, rounds = 2, 5  # Newton steps per round. Later rounds take only the stragglers.
-    cells = 80  # Along each side of the table of first guesses.
-
-    def __init__(self, surface: Surface, solver: Solver, stated: Range, pair: Pair) -> None:
-        self.surface, self.pair = surface, pair
-        self.tables = tables.search_tables(solver, pair, stated, self.cells)
-        self.attempts = _ATTEMPTS.get(pair[1], (DRY, WET, OTHER_DRY))
-        self.source = newton_source(surface.form, pair, self.steps) if DRY in self.attempts else ""
-
-    def _newton(self, on_floats: bool) -> Any:
-        return self.surface.bind(self.source, "newton", on_floats) if self.source else None
+    def __init__(
+        self, surface: Surface, solver: Solver, stated: Range, pair: Pair, effort: Effort
+    ) -> None:
+        self.pair, self.attempts = pair, _ATTEMPTS.get(pair[1], (DRY, WET, OTHER_DRY))
+        self.source = (
+            newton_source(surface.form, pair, effort.steps) if DRY in self.attempts else ""
+        )
+        self.tables = tables.search_tables(solver, pair, stated, effort.cells)._replace(
+            constants=surface.constants(self.source, "newton") if self.source else (),
+            rounds=effort.rounds,
+        )
 
     @cached_property
-    def one(self) -> Callable[[float, float], tuple[float, float, float, float, int]]:
+    def one(self) -> One:
         """A function from the pair's values to T, rho, P, quality and a status."""
-        t, newton, rounds = _for_floats(self.tables), self._newton(True), range(self.rounds)
-        attempts = [(attempt, 6 * t.cells**2 * attempt) for attempt in self.attempts]
+        t, newton = _for_floats(self.tables), functions_in(self.source, True).get("newton")
+        attempts = [(attempt == WET, 6 * t.cells**2 * attempt) for attempt in self.attempts]
 
-        def solve(x: float, y: float) -> tuple[float, float, float, float, int]:
-            for attempt, start in attempts:
+        def solve(x: float, y: float) -> Any:
+            for wet, start in attempts:
                 try:
                     a, b, cell = steps.locate(x, y, t)
                     if isnan(t.guesses[start + cell]):
                         continue
                     T, rho = steps.guess(x, y, steps.planes(a, b, start + cell, t), t)
-                    if attempt == WET:
-                        T, rho, P, quality, status = steps.wet(x, y, T, t)
-                    else:
-                        for _ in rounds:
-                            T, rho, P, softness, change = newton(x, y, T, rho)
-                            if not change > CONVERGED:
-                                break
-                        quality, status = nan, steps.dry_status(T, rho, P, softness, change, t)
+                    found = steps.wet(x, y, T, t) if wet else steps.dry(x, y, T, rho, newton, t)
                 except (ArithmeticError, ValueError):  # Python raises where NumPy gives NaN.
                     continue
-                if status:
-                    return T, rho, P, quality, status
+                if found[-1] != UNSURE:
+                    return found
             return nan, nan, nan, nan, UNSURE
 
         return solve
@@ -110,7 +114,8 @@ class Quick:
     @np.errstate(all="ignore")
     def many(self, x: Array, y: Array) -> tuple[dict[str, Array], Any]:
         """T, rho and P where they are not given, quality if any is wet, and each one's status."""
-        t, newton, status = self.tables, self._newton(False), np.zeros(x.size, np.int8)
+        t, status = self.tables, np.zeros(x.size, np.int8)
+        newton: Any = functions_in(self.source, False).get("newton")
         found = {name: np.empty(x.size) for name in ("T", "rho", "P") if name not in self.pair}
         latest = found | dict(zip(self.pair, (x, y), strict=True))
 
@@ -130,7 +135,7 @@ class Quick:
                         found["quality"] = np.full(x.size, nan)
                     found["quality"][where] = np.where(codes, quality, nan)
             else:
-                T, rho, P, softness, change = newton(x[where], y[where], T, rho)
+                T, rho, P, softness, change = newton(x[where], y[where], T, rho, t.constants)
                 codes = on_arrays.dry_status(T, rho, P, softness, change, t)
                 codes += _MOVING * (change > CONVERGED)
             status[where] = codes
@@ -139,10 +144,10 @@ class Quick:
                     found[name][where] = values
 
         for attempt in self.attempts:
-            for where in _blocks(status == UNSURE):
+            for where in blocks(status == UNSURE):
                 advance(attempt, *start(where, attempt))
-            for _ in range(self.rounds - 1):
-                for where in _blocks(status == _MOVING):
+            for _ in range(t.rounds - 1):
+                for where in blocks(status == _MOVING):
                     advance(attempt, where, latest["T"][where], latest["rho"][where])
             status[status == _MOVING] = UNSURE
         return found, status
@@ -151,33 +156,37 @@ class Quick:
 class Bare:
     """The same two calls for the bare pressure, which needs no search."""
 
+    pair = ("T", "rho")
+
     def __init__(self, surface: Surface, stated: Range) -> None:
-        self.surface, pole = surface, surface.fixed_pole or 0.0
-        self.tables = tables.range_tables(("T", "rho"), stated, pole=pole)
+        self.source = surface.form.source(["P"])
+        c, pole = surface.constants(self.source, "evaluate"), surface.fixed_pole or 0.0
+        self.tables = tables.range_tables(self.pair, stated, constants=c, pole=pole)
 
     @cached_property
-    def one(self) -> Callable[[float, float], tuple[float, int]]:
-        pressure, t = self.surface.function(("P",), True), _for_floats(self.tables)
+    def one(self) -> One:
+        t, evaluate = _for_floats(self.tables), functions_in(self.source, True)["evaluate"]
 
-        def solve(T: float, rho: float) -> tuple[float, int]:
+        def solve(T: float, rho: float) -> Any:
             try:
-                (P,) = pressure(T, rho)
+                (P,) = evaluate(T, rho, t.constants)
             except (ArithmeticError, ValueError):
-                return nan, UNSURE
-            return P, steps.bare_status(T, rho, P, t)
+                P = nan
+            return T, rho, P, nan, steps.bare_status(T, rho, P, t)
 
         return solve
 
     @np.errstate(all="ignore")
-    def many(self, T: Array, rho: Array) -> tuple[Array, Any]:
+    def many(self, T: Array, rho: Array) -> tuple[dict[str, Array], Any]:
+        t, evaluate = self.tables, functions_in(self.source, False)["evaluate"]
         P, status = np.empty(T.size), np.empty(T.size, np.int8)
-        for block in _blocks(np.ones(T.size, bool)):
-            (P[block],) = self.surface.function(("P",))(T[block], rho[block])
-            status[block] = on_arrays.bare_status(T[block], rho[block], P[block], self.tables)
-        return P, status
+        for block in blocks(np.ones(T.size, bool)):
+            (P[block],) = evaluate(T[block], rho[block], t.constants)
+            status[block] = on_arrays.bare_status(T[block], rho[block], P[block], t)
+        return {"P": P}, status
 
 
-def _blocks(chosen: Mask, size: int = 2 * BLOCK) -> Iterator[Any]:
+def blocks(chosen: Mask, size: int = 2 * BLOCK) -> Iterator[Any]:
     """The chosen elements, a few thousand at a time: as slices if they are all, else as indices."""
     if chosen.all():
         return (slice(i, min(i + size, chosen.size)) for i in range(0, chosen.size, size))

@@ -5,7 +5,7 @@ run on NumPy blocks and under numba. So they branch on the pair of inputs, never
 """
 
 from collections.abc import Callable, Mapping
-from math import exp, log, sqrt
+from math import exp, log, nan, sqrt
 from types import FunctionType, ModuleType
 from typing import Any, NamedTuple
 
@@ -35,6 +35,8 @@ class Tables(NamedTuple):
     P_max: float
     rho_min: float
     rho_max: float
+    constants: tuple[Any, ...] = ()  # The argument `c` of the generated code.
+    rounds: int = 0  # The most calls of `newton` in one attempt.
     pole: float = 0.0
     R: float = 0.0
     floor: float = 0.0  # The lowest and highest T of an answer.
@@ -60,6 +62,11 @@ def index(z: float, size: int) -> int:
 
 def where(condition: Value, one: Value, other: Value) -> Value:
     return one if condition else other
+
+
+def retest(passed: Value, test: Value, values: Value, t: Tables) -> Value:
+    """A dearer `test` of the `values`, for those that have not `passed` a cheap one."""
+    return test(values, t)
 
 
 everywhere = bool
@@ -115,18 +122,33 @@ def bare_status(T: Value, rho: Value, P: Value, t: Tables) -> Value:
     return status((T > 0) & (rho > 0) & (rho < t.pole) & (abs(P) < 1e300), T, rho, P, t)
 
 
+def dry(x: Value, y: Value, T: Value, rho: Value, newton: Value, t: Tables) -> Value:
+    """T, rho, P, quality and status outside the dome, from a guess. For one state at a time."""
+    for _ in range(t.rounds):
+        T, rho, P, softness, change = newton(x, y, T, rho, t.constants)
+        if not change > CONVERGED:
+            break
+    return T, rho, P, nan, dry_status(T, rho, P, softness, change, t)
+
+
 def dry_status(T: Value, rho: Value, P: Value, softness: Value, change: Value, t: Tables) -> Value:
     """Sure, if Newton's method has converged on a stable state outside the dome."""
     row = 3 * bin_of(T, t.floor)
     vapor, liquid, densest = t.safe[row], t.safe[row + 1], t.safe[row + 2]
     outside = (rho < vapor) | (rho > liquid)
-    if not everywhere(outside):  # The bins are coarse, so ask the dome itself.
-        thin = rho * rho < vapor * liquid
-        ln_v, _ = on_dome(LN_V_LIQUID + thin, t.z_scale * sqrt(abs(t.Tc / T - 1)), t)
-        margin = 10 * ON_THE_LINE * (1 - 10 * t.R * T / softness)  # Wider near the critical point.
-        outside = outside | ((1 - 2 * thin) * (ln_v + log(rho)) > margin)
+    if not everywhere(outside):
+        outside = retest(outside, beside_dome, (T, rho, vapor, liquid, softness), t)
     sure = (change <= CONVERGED) & (softness < 0) & (t.floor <= T) & (t.ceiling >= T)
     return status(sure & outside & (rho > THINNEST) & (rho < densest), T, rho, P, t)
+
+
+def beside_dome(values: Value, t: Tables) -> Value:
+    """Whether a state is dry after all. The bins are coarse, so this asks the dome itself."""
+    T, rho, vapor, liquid, softness = values
+    thin = rho * rho < vapor * liquid
+    ln_v, _ = on_dome(LN_V_LIQUID + thin, t.z_scale * sqrt(abs(t.Tc / T - 1)), t)
+    margin = 10 * ON_THE_LINE * (1 - 10 * t.R * T / softness)  # Wider near the critical point.
+    return (1 - 2 * thin) * (ln_v + log(rho)) > margin
 
 
 def wet(x: Value, y: Value, T: Value, t: Tables) -> Value:
@@ -189,8 +211,14 @@ def rebound(meanings: Mapping[str, Any], wrap: Callable[[Any], Any] = lambda f: 
     return module
 
 
+def _retest_arrays(passed: Value, test: Value, values: Value, t: Tables) -> Value:
+    rest = np.flatnonzero(~passed)
+    passed[rest] = test([column[rest] for column in values], t)
+    return passed
+
+
 on_arrays = rebound(
     NUMPY
-    | {"where": np.where, "everywhere": np.all}
+    | {"where": np.where, "everywhere": np.all, "retest": _retest_arrays}
     | {"index": lambda z, size: np.fmin(np.fmax(z, 0), size - 1).astype(np.intp)}
 )

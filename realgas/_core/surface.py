@@ -3,7 +3,6 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
-from types import FunctionType
 from typing import Any
 
 import numpy as np
@@ -60,7 +59,7 @@ _source = lru_cache(maxsize=1024)(Form.source)
 
 
 @lru_cache(maxsize=1024)
-def _functions(source: str, on_floats: bool) -> dict[str, Any]:
+def functions_in(source: str, on_floats: bool) -> dict[str, Any]:
     return execute(source, MATH if on_floats else NUMPY)
 
 
@@ -85,20 +84,19 @@ class Surface:
 
     def constants(self, source: str, name: str) -> tuple[Any, ...]:
         """The argument `c` of a generated function."""
-        make = _functions(source, False)[f"{name}_constants"]
+        make = functions_in(source, False)[f"{name}_constants"]
         with np.errstate(all="ignore"):
             return tuple(np.array(make(np.array(self.values))).tolist())
-
-    def bind(self, source: str, name: str, on_floats: bool) -> Callable[..., Any]:
-        """A generated function, with this surface's constants filled in."""
-        function, c = _functions(source, on_floats)[name], self.constants(source, name)
-        return FunctionType(function.__code__, function.__globals__, argdefs=(c,))
 
     def function(self, names: tuple[Any, ...], on_floats: bool = False) -> Callable[..., Any]:
         """From T and rho to a tuple of properties. On floats it raises where arrays give NaN."""
         if (names, on_floats) not in self._bound:
             source = _source(self.form, names)
-            self._bound[names, on_floats] = self.bind(source, "evaluate", on_floats)
+            evaluate, c = (
+                functions_in(source, on_floats)["evaluate"],
+                self.constants(source, "evaluate"),
+            )
+            self._bound[names, on_floats] = lambda T, rho: evaluate(T, rho, c)
         return self._bound[names, on_floats]
 
     def __call__(self, names: Sequence[str | sp.Expr], T: Array, rho: Array) -> Array:

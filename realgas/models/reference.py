@@ -15,7 +15,7 @@ from .._core.fluids import REFERENCE_FLUIDS, fluid_constants, resolve, triple_fl
 from .._core.ideal import reference_part
 from .._core.limits import Array, Range
 from .._core.model import Model
-from .._core.quick import Quick
+from .._core.quick import Effort
 from .._core.spec import Spec
 from .._core.surface import Surface
 
@@ -115,15 +115,12 @@ class _CoolPropSurface(Surface):
         return None if self.fluid == "air" else densities
 
 
-class _CoolPropQuick(Quick):
-    steps, rounds, cells = 1, 9, 32  # Each evaluation is a call into CoolProp.
-
-
 class _CoolPropEngine(Engine):
-    quick_type = _CoolPropQuick
+    effort = Effort(steps=1, rounds=9, cells=32)  # Each evaluation is a call into CoolProp.
 
-    def make_surface(self, spec: Spec) -> Surface:
-        return _CoolPropSurface(spec.surface.form, spec.surface.values, spec.fluid)
+    @cached_property
+    def surface(self) -> Surface:
+        return _CoolPropSurface(self.spec.surface.form, self.spec.surface.values, self.spec.fluid)
 
     def second_virial(self, T: Array) -> Array:
         thin = 1e-20  # kg/m3

@@ -5,9 +5,9 @@ import importlib.util
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -15,11 +15,13 @@ import numba
 import numpy as np
 import platformdirs
 
-from .. import quick, steps
+from .. import steps
 from ..codegen import execute
 from ..engine import Engine
 from ..files import write_atomically
+from ..flash import Pair
 from ..limits import Array
+from ..quick import Bare, Effort, Quick
 from . import elementary
 
 _PER_THREAD = 32768  # With fewer states than this, a thread costs more than it saves.
@@ -29,23 +31,22 @@ from math import asinh, atanh, cos, cosh, sin, sinh, sqrt, tan, tanh
 from numba import njit
 import numpy as np
 from realgas._core.compiled.elementary import OPTIONS, atan, exp, inline, log, pow, steps
-from realgas._core.steps import CONVERGED, DRY, WET, Tables
+from realgas._core.steps import CONVERGED, WET, Tables
 fmax = max
-SIZE = 512
+SIZE = 528  # Whole vectors, but no power of two: its rows would collide in the cache.
 """
 
 _BARE = """
 @njit(cache=True, **OPTIONS)
 def one(T, rho, numbers):
-    (P,) = evaluate(T, rho, {c})
-    return P, steps.bare_status(T, rho, P, {t})
+    t = {t}
+    (P,) = evaluate(T, rho, t.constants)
+    return T, rho, P, np.nan, steps.bare_status(T, rho, P, t)
 
 @njit(cache=True, nogil=True, **OPTIONS)
-def many(T, rho, pressures, codes, numbers):
-    c, t = {c}, {t}
+def many(T, rho, T_out, rho_out, P_out, quality_out, wet, codes, numbers):
     for i in range(T.size):
-        (pressures[i],) = evaluate(T[i], rho[i], c)
-        codes[i] = steps.bare_status(T[i], rho[i], pressures[i], t)
+        _, _, P_out[i], _, codes[i] = one(T[i], rho[i], numbers)
 """
 
 # `many` makes the first attempt in stages, each a loop of its own over a few hundred states, so
@@ -53,29 +54,25 @@ def many(T, rho, pressures, codes, numbers):
 _QUICK = """
 @njit(cache=True, **OPTIONS | dict(forceinline=False))
 def one(x, y, numbers):
-    c, t = {c}, {t}
+    t = {t}
     a, b, cell = steps.locate(x, y, t)
     for attempt in {attempts}:
         start = cell + 6 * t.cells**2 * attempt
         if np.isnan(t.guesses[start]):
             continue
         T, rho = steps.guess(x, y, steps.planes(a, b, start, t), t)
-        P, quality, status = np.nan, np.nan, 0
         if {wet} and attempt == WET:
-            T, rho, P, quality, status = steps.wet(x, y, T, t)
+            found = steps.wet(x, y, T, t)
         elif {dry}:
-            for _ in range({rounds}):
-                T, rho, P, softness, change = newton(x, y, T, rho, c)
-                if not change > CONVERGED:
-                    break
-            status = steps.dry_status(T, rho, P, softness, change, t)
-        if status:
-            return T, rho, P, quality, status
+            found = steps.dry(x, y, T, rho, newton, t)
+        if found[-1]:
+            return found
     return np.nan, np.nan, np.nan, np.nan, 0
 
 @njit(cache=True, nogil=True, **OPTIONS)
 def many(xs, ys, T_out, rho_out, P_out, quality_out, wet, codes, numbers):
-    c, t = {c}, {t}
+    t = {t}
+    c = t.constants
     work, place = np.ones(7 * SIZE), np.empty(SIZE, np.intp)
     X, Y, TEMP, RHO, PRESS, SOFT, CHANGE = 0, SIZE, 2 * SIZE, 3 * SIZE, 4 * SIZE, 5 * SIZE, 6 * SIZE
     for begin in range(0, xs.size, SIZE):
@@ -91,7 +88,7 @@ def many(xs, ys, T_out, rho_out, P_out, quality_out, wet, codes, numbers):
                 logs = work[TEMP + i], work[RHO + i]
                 work[TEMP + i], work[RHO + i] = steps.guess(work[X + i], work[Y + i], logs, t)
             count = x.size
-            for _ in range({rounds}):
+            for _ in range(t.rounds):
                 for i in range((count + 15) // 16 * 16):  # Whole vectors are quicker than a tail.
                     found = newton(work[X + i], work[Y + i], work[TEMP + i], work[RHO + i], c)
                     work[TEMP + i], work[RHO + i], work[PRESS + i] = found[:3]
@@ -144,99 +141,71 @@ def jit(functions: str, drivers: str = "") -> dict[str, Any]:
     return _load(marked + drivers)
 
 
-class Compiled:
-    """Kernels for `one` state and for `many`, and the one array of `numbers` that they read.
+def _spelt_out(t: steps.Tables) -> tuple[str, Array]:
+    """Source that makes `t` from one array of `numbers`, and that array.
 
     Only whole numbers go into the source, so one kernel serves every set of coefficients.
     """
+    parts: list[Array] = []
+    fields = []
+    for name, value in t._asdict().items():
+        start = sum(part.size for part in parts)
+        if isinstance(value, np.ndarray):  # The dome comes last, since its size varies.
+            fields.append(f"numbers[{start}:]")
+        elif isinstance(value, tuple):
+            fields.append(f"({''.join(f'numbers[{start + i}], ' for i in range(len(value)))})")
+        elif isinstance(value, float) or name == "dome_cells":
+            fields.append(f"{type(value).__name__}(numbers[{start}])")
+        else:
+            fields.append(repr(value))
+            continue
+        parts.append(np.ravel(value))
+    return f"Tables({', '.join(fields)})", np.concatenate(parts)
 
-    def __init__(self, source: str, driver: str, c: Any, t: steps.Tables, **words: Any) -> None:
-        parts, fields = [np.array(c, float)], []
-        for name, value in t._asdict().items():
-            start = sum(part.size for part in parts)
-            if isinstance(value, np.ndarray):  # The dome comes last, since its size varies.
-                fields.append(f"numbers[{start}:]")
-            elif isinstance(value, float) or name == "dome_cells":
-                fields.append(f"{type(value).__name__}(numbers[{start}])")
-            else:
-                fields.append(repr(value))
-                continue
-            parts.append(np.ravel(value))
-        slots = "".join(f"numbers[{i}], " for i in range(len(c)))
-        kernels = jit(
-            source, driver.format(c=f"({slots})", t=f"Tables({', '.join(fields)})", **words)
-        )
-        self.one, self.many, self.numbers = kernels["one"], kernels["many"], np.concatenate(parts)
 
-    def on_floats(self) -> Any:
-        kernel, numbers = self.one, self.numbers
-        return lambda x, y: kernel(x, y, numbers)
+class Compiled:
+    """The `one` and `many` of a quick path, on kernels made from its source and its tables."""
 
-    def on_arrays(self, x: Array, y: Array, outputs: Sequence[Any]) -> None:
+    def __init__(self, path: Quick | Bare) -> None:
+        self.unknowns = [name for name in ("T", "rho", "P") if name not in path.pair]
+        t, self.numbers = _spelt_out(path.tables)
+        drivers, self.boils = _BARE.format(t=t), False
+        if isinstance(path, Quick):
+            self.boils, dry = steps.WET in path.attempts, steps.DRY in path.attempts
+            store = "; ".join(f"{name}_out[j] = {name}" for name in self.unknowns)
+            drivers = _QUICK.format(
+                t=t, attempts=path.attempts, wet=self.boils, dry=dry, store=store
+            )
+        self.kernels = jit(path.source, drivers)
+        self.one = lambda x, y, one=self.kernels["one"], numbers=self.numbers: one(x, y, numbers)
+
+    def many(self, x: Array, y: Array) -> tuple[dict[str, Array], Any]:
+        found = {n: np.empty(x.size if n in self.unknowns else 0) for n in ("T", "rho", "P")}
+        # These take no memory until a wet state writes to them.
+        quality, wet = np.empty(self.boils * x.size), np.zeros(self.boils * x.size, bool)
+        status = np.zeros(x.size, np.int8)
         # Numba would compile once for arrays that can be written, and again for those that cannot.
         x, y = x.view(), y.view()
         x.flags.writeable = y.flags.writeable = False
-
-        def run(part: slice) -> None:
-            self.many(x[part], y[part], *(output[part] for output in outputs), self.numbers)
-
-        # Plain threads, unlike numba's own pool, survive a fork and calls from other threads.
-        threads = x.size // _PER_THREAD
-        if threads < 2 or (threads := min(threads, numba.get_num_threads())) < 2:
-            return run(slice(None))
-        share = -(-x.size // threads)
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(run, (slice(i, i + share) for i in range(0, x.size, share))))
-
-
-class CompiledBare(quick.Bare):
-    @cached_property
-    def compiled(self) -> Compiled:
-        source = self.surface.form.source(["P"])
-        return Compiled(source, _BARE, self.surface.constants(source, "evaluate"), self.tables)
-
-    @cached_property
-    def one(self) -> Any:
-        return self.compiled.on_floats()
-
-    def many(self, T: Array, rho: Array) -> tuple[Array, Any]:
-        outputs = np.empty(T.size), np.empty(T.size, np.int8)
-        self.compiled.on_arrays(T, rho, outputs)
-        return outputs
-
-
-class CompiledQuick(quick.Quick):
-    """The same Newton step as the default path, from a finer table of first guesses."""
-
-    cells = 128
-
-    @cached_property
-    def compiled(self) -> Compiled:
-        return Compiled(
-            self.source,
-            _QUICK,
-            self.surface.constants(self.source, "newton") if self.source else (),
-            self.tables,
-            attempts=self.attempts,
-            rounds=self.rounds,
-            wet=steps.WET in self.attempts,
-            dry=steps.DRY in self.attempts,
-            store="; ".join(f"{n}_out[j] = {n}" for n in ("T", "rho", "P") if n not in self.pair),
-        )
-
-    @cached_property
-    def one(self) -> Any:
-        return self.compiled.on_floats()
-
-    def many(self, x: Array, y: Array) -> tuple[dict[str, Array], Any]:
-        found = {name: np.empty(0 if name in self.pair else x.size) for name in ("T", "rho", "P")}
-        # These take no memory until a wet state writes to them.
-        quality, wet, status = np.empty(x.size), np.zeros(x.size, bool), np.zeros(x.size, np.int8)
-        self.compiled.on_arrays(x, y, [*found.values(), quality, wet, status])
+        arrays = [x, y, *found.values(), quality, wet, status]
+        _share(lambda part: self.kernels["many"](*(a[part] for a in arrays), self.numbers), x.size)
         if wet.any():
             quality[~wet], found["quality"] = np.nan, quality
         return found, status
 
 
+def _share(run: Callable[[slice], None], size: int) -> None:
+    """Plain threads, unlike numba's own pool, survive a fork and calls from other threads."""
+    threads = size // _PER_THREAD
+    if threads < 2 or (threads := min(threads, numba.get_num_threads())) < 2:
+        return run(slice(None))
+    share = -(-size // threads)
+    with ThreadPoolExecutor(threads) as pool:
+        list(pool.map(run, (slice(i, i + share) for i in range(0, size, share))))
+
+
 class CompiledEngine(Engine):
-    quick_type, bare_type = CompiledQuick, CompiledBare
+    effort = Effort(cells=128)
+
+    def _quick(self, pair: Pair) -> Any:
+        return Compiled(super()._quick(pair))

@@ -10,6 +10,7 @@ import numba
 from ..explain import require_ideal
 from ..helmholtz import is_caloric
 from ..limits import ExtrapolationWarning
+from ..quick import BARE
 from .arrays import jit
 
 Kernel = Callable[[float, float], float]
@@ -40,51 +41,42 @@ class Kernels:
     def __init__(self, model: Any, engine: Any) -> None:
         self._model, self._engine = model, engine
 
-    def _from_pair(
-        self, pair: tuple[str, str], wanted: str, robust: Kernel | None = None
-    ) -> Kernel:
-        model, surface = self._model, self._engine.surface
+    def _kernel(self, pair: tuple[str, str], wanted: str, call: Kernel | None = None) -> Kernel:
+        """`call` is the model's own way to the answer, if that is not `state`."""
+        model, engine = self._model, self._engine.thermal if call else self._engine
         for name in filter(is_caloric, (*pair, wanted)):
             require_ideal(model.spec, name)
-        compiled = self._engine.quick(pair, bool(robust)).compiled
-        solve, numbers, source = compiled.one, compiled.numbers, surface.form.source([wanted])
-        evaluate, c = jit(source)["evaluate"], surface.constants(source, "evaluate")
-        place = {"T": 0, "rho": 1}.get(wanted, -1)
+        path, source = engine.quick(pair), engine.surface.form.source([wanted])
+        solve, numbers = path.kernels["one"], path.numbers
+        evaluate, c = jit(source)["evaluate"], engine.surface.constants(source, "evaluate")
+        place = {"T": 0, "rho": 1, "P": 2}.get(wanted, -1)
         hard = _in_python(
-            robust or (lambda x, y: getattr(model.state(**{pair[0]: x, pair[1]: y}), wanted))
+            call or (lambda x, y: getattr(model.state(**{pair[0]: x, pair[1]: y}), wanted))
         )
 
         @numba.njit
         def kernel(x: float, y: float) -> float:
-            T, rho, _, quality, status = solve(float(x), float(y), numbers)
+            T, rho, P, quality, status = solve(float(x), float(y), numbers)
             if not status or (place < 0 and 0 < quality < 1):
                 return hard(float(x), float(y))
-            return evaluate(T, rho, c)[0] if place < 0 else (T, rho)[place]
+            return evaluate(T, rho, c)[0] if place < 0 else (T, rho, P)[place]
 
         return kernel
 
     @cached_property
     def pressure(self) -> Kernel:
         """`pressure(T, rho)`: the bare equation."""
-        solve, numbers = self._engine.bare.compiled.one, self._engine.bare.compiled.numbers
-        hard = _in_python(lambda T, rho: self._model.pressure(T=T, rho=rho))
-
-        @numba.njit
-        def kernel(T: float, rho: float) -> float:
-            P, status = solve(float(T), float(rho), numbers)
-            return P if status else hard(float(T), float(rho))
-
-        return kernel
+        return self._kernel(BARE, "P", lambda T, rho: self._model.pressure(T=T, rho=rho))
 
     @cached_property
     def density(self) -> Kernel:
         """`density(T, P)`."""
-        return self._from_pair(("T", "P"), "rho", lambda T, P: self._model.density(T=T, P=P))
+        return self._kernel(("T", "P"), "rho", lambda T, P: self._model.density(T=T, P=P))
 
     @cached_property
     def temperature(self) -> Kernel:
         """`temperature(rho, u)`."""
-        return self._from_pair(("rho", "u"), "T")
+        return self._kernel(("rho", "u"), "T")
 
     def __getattr__(self, name: str) -> Kernel:
         """`u(T, rho)`, and likewise h, s, cv, cp and w."""
@@ -92,5 +84,5 @@ class Kernels:
             raise AttributeError(
                 f"no kernel {name!r}, only pressure, density, temperature, u, h, s, cv, cp and w"
             )
-        kernel = vars(self)[name] = self._from_pair(("T", "rho"), name)
+        kernel = vars(self)[name] = self._kernel(("T", "rho"), name)
         return kernel
