@@ -20,6 +20,7 @@ import sympy as sp
 import realgas as rg
 from realgas._core.flash import PAIRS
 from realgas._core.limits import Array
+from realgas._core.substance import substance
 from realgas._fitting.refits import RECIPES
 
 FLUIDS = {*rg.Fogelson.fluids, *rg.IdealGas.fluids, "R134a"}  # The papers', and one of the others.
@@ -152,8 +153,6 @@ def _trip(model: rg.Model, start: rg.State, pair: tuple[str, str]) -> Iterator[t
     anomalous = np.zeros(error.size, bool)
     if model.spec.splits and dome:
         anomalous = model.saturation(T=start.T, errors="nan").liquid.expansivity < 0
-    if pair == ("P", "u") and model.fluid == "He":  # Deep in the solid, u falls on heating.
-        anomalous = anomalous | ((start.P > 25e6) & (start.T < 15))
     dense = (start.phase == "liquid") | (start.rho > dome.rho_c if dome else False)
     two_answers = dense & expanded & (
         (not model.spec.splits) | anomalous | (start.expansivity < 0) | (pair == ("T", "P"))
@@ -166,7 +165,13 @@ def _trip(model: rg.Model, start: rg.State, pair: tuple[str, str]) -> Iterator[t
     # Where boiling makes almost no vapour, the last digits of h or s decide the density.
     vacuum = np.maximum(start.Z, back.Z) < 1e-2
     yield "below rounding", same & ~two_answers & vacuum
-    yield "WRONG", open_ & ~(same & (two_answers | vacuum))
+    excused = two_answers | vacuum
+    if pair == ("P", "u") and model == rg.Reference("He"):  # In the solid, u falls on heating.
+        solid = substance("He").melting_temperature(start.P) > back.T
+        frozen = ~excused & solid & (back.T > start.T * (1 + 1e-6))
+        yield "solid helium", same & frozen
+        excused |= frozen
+    yield "WRONG", open_ & ~(same & excused)
 
 
 def round_trips(model: rg.Model, count: int, show: int = 0) -> Counter[str]:
@@ -228,7 +233,7 @@ def main() -> int:
         for model, (label, outcomes) in zip(models, results, strict=True):
             print(f"{label}: {dict(outcomes)}", flush=True)
             totals.setdefault(model.name, Counter()).update(outcomes)
-    columns = ["exact", "second answer", "critical point", "below rounding"]
+    columns = ["exact", "second answer", "critical point", "below rounding", "solid helium"]
     print(f"\n| Model | {' | '.join(map(str.capitalize, columns))} | Failed or wrong |")
     print("|---|" + "--:|" * (len(columns) + 1))
     for name, outcomes in totals.items():
