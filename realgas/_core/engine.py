@@ -72,6 +72,7 @@ class Engine:
         return Solver(self.surface, self.phases, *ends)
 
     def _quick(self, pair: Pair) -> Quick | Bare:
+        """The quick path of a pair. `quick` is this, cached."""
         if pair == BARE:
             return Bare(self.thermal.surface, self.spec.range)
         surface = self.surface if any(map(is_caloric, pair)) else self.thermal.surface

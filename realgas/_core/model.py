@@ -19,7 +19,7 @@ from .quick import BARE
 from .real_fluid import RealFluid, RealFluidWarning, real_fluid
 from .spec import Spec, checked_values
 from .state import Saturation, Spinodal, State
-from .steps import EXTRAPOLATED
+from .steps import EXTRAPOLATED, UNSURE
 
 Errors = Literal["raise", "nan"]
 Phase = Literal["liquid", "vapor"] | None
@@ -158,7 +158,7 @@ class Model:
             raise TypeError("pressure() takes T, and either rho or v")
         if type(T) in _SCALARS and type(rho) in _SCALARS and errors == "raise":
             _, _, P, _, status = self._engine.quick(BARE).one(float(T), float(rho))  # type: ignore[arg-type]
-            if status:
+            if status != UNSURE:
                 self._review(status == EXTRAPOLATED)
                 return P
         arguments = _flatten({"T": T, "rho": rho} if v is None else {"T": T, "v": v}, errors)
@@ -177,7 +177,7 @@ class Model:
         """
         if type(T) in _SCALARS and type(P) in _SCALARS and phase is None and errors == "raise":
             found, rho, pressure, _, status = self._one_density(float(T), float(P))  # type: ignore[arg-type]
-            if status:
+            if status != UNSURE:
                 real = self._real_fluid
                 if status == EXTRAPOLATED or not (real.T_clear < found and pressure < real.P_clear):
                     self._review(status == EXTRAPOLATED, {"T": T, "P": P, "rho": rho}, sharp=True)
@@ -321,7 +321,7 @@ def _solve(
     if plain and phase is None and given.get("v") != 0:
         x, y = (1 / value if name == "v" else float(value) for name, value in given.items())
         T, rho, P, quality, status = engine.quick(pair).one(x, y)
-        if status:
+        if status != UNSURE:
             known = {"T": T, "rho": rho, "P": P, "quality": quality}
             return _ONE_STATE, Answer(known, status == EXTRAPOLATED)
     if phase not in (None, "liquid", "vapor"):

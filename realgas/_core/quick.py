@@ -19,7 +19,7 @@ from .codegen import OF_RHO, OF_T, fmax
 from .flash import Pair, Solver
 from .helmholtz import PROPERTIES, is_caloric, named, with_slopes
 from .limits import Array, Mask, Range
-from .steps import CONVERGED, DRY, OTHER_DRY, UNSURE, WET, Tables, on_arrays
+from .steps import CONVERGED, DRY, OTHER_DRY, PER_CELL, UNSURE, WET, Tables, on_arrays
 from .surface import BLOCK, Form, Surface, functions_in
 
 BARE = ("T", "bare")  # In place of a pair: the pressure at T and rho, with no regard to phases.
@@ -93,13 +93,13 @@ class Quick:
     def one(self) -> One:
         """A function from the pair's values to T, rho, P, quality and a status."""
         t, newton = _for_floats(self.tables), functions_in(self.source, True).get("newton")
-        attempts = [(attempt == WET, 6 * t.cells**2 * attempt) for attempt in self.attempts]
+        attempts = [(attempt == WET, PER_CELL * t.cells**2 * attempt) for attempt in self.attempts]
 
         def solve(x: float, y: float) -> Any:
             for wet, start in attempts:
                 try:
                     a, b, cell = steps.locate(x, y, t)
-                    if isnan(t.guesses[start + cell]):
+                    if isnan(t.guesses[start + cell]):  # This cell skips this attempt.
                         continue
                     T, rho = steps.guess(x, y, steps.planes(a, b, start + cell, t), t)
                     found = steps.wet(x, y, T, t) if wet else steps.dry(x, y, T, rho, newton, t)
@@ -122,7 +122,7 @@ class Quick:
         def start(where: Any, attempt: int) -> tuple[Any, Array, Array]:
             """Those of the states that have a guess for this attempt, and their guesses."""
             a, b, cell = on_arrays.locate(x[where], y[where], t)
-            cell += 6 * t.cells**2 * attempt
+            cell += PER_CELL * t.cells**2 * attempt
             if not (has := ~np.isnan(t.guesses[cell])).all():
                 where, a, b, cell = np.r_[where][has], a[has], b[has], cell[has]
             return where, *on_arrays.guess(x[where], y[where], on_arrays.planes(a, b, cell, t), t)

@@ -20,6 +20,7 @@ DRY, WET, OTHER_DRY = range(3)  # The attempts at a state, in order. Each has it
 LN_P, LN_V_LIQUID, LN_V_VAPOR, LIQUID, VAPOR, OFFSET, LN_SLOPE = range(7)  # The dome's columns.
 
 COLUMNS, TERMS = 7, 6  # In each cell of the dome's table, and in each of their polynomials.
+PER_CELL = 6  # Numbers in each cell of the first guesses: two planes.
 BINS = 1024  # Of 1/T, in the table of safe densities.
 CONVERGED = 1e-15  # The last relative step, squared: about the error that it leaves.
 
@@ -77,7 +78,7 @@ def locate(x: Value, y: Value, t: Tables) -> Value:
     a = log(x - t.x_origin)
     b = y if t.second >= ENTROPY else log(y - t.y_origin)
     row = index((a - t.a_low) * t.a_scale, t.cells)
-    return a, b, 6 * (row * t.cells + index((b - t.b_low) * t.b_scale, t.cells))
+    return a, b, PER_CELL * (row * t.cells + index((b - t.b_low) * t.b_scale, t.cells))
 
 
 def planes(a: Value, b: Value, cell: Value, t: Tables) -> Value:
@@ -113,6 +114,7 @@ def bin_of(T: Value, floor: float) -> Value:
 
 
 def status(sure: Value, T: Value, rho: Value, P: Value, t: Tables) -> Value:
+    """UNSURE unless `sure`; otherwise IN_RANGE or EXTRAPOLATED."""
     inside = (t.T_min <= T) & (t.T_max >= T) & (t.P_min <= P) & (t.P_max >= P)
     return sure * (EXTRAPOLATED - (inside & (t.rho_min <= rho) & (t.rho_max >= rho)))
 
@@ -156,25 +158,26 @@ def wet(x: Value, y: Value, T: Value, t: Tables) -> Value:
 
     The wet states at one T lie on a straight line, `level` = offset + slope `lever`. Newton's
     method finds the line through the inputs. It steps in z^2, in which the lines are smooth.
+    Given P there is no line to find, only the z at which the table's ln P is the `level`.
     """
     level, lever = (y, 1 / x) if t.first == DENSITY else (x, 1 / y if t.second == DENSITY else y)
-    square, change = t.z_scale**2 * (t.Tc / T - 1), 0.0
+    z2, change = t.z_scale**2 * (t.Tc / T - 1), 0.0
     if t.first == PRESSURE:
         level = log(x)
     for _ in range(0 if t.first == TEMPERATURE else 10):
-        z = sqrt(abs(square))
+        z = sqrt(abs(z2))
         value, by_z = on_dome(LN_P if t.first == PRESSURE else OFFSET, z, t)
         if t.first != PRESSURE:
             ln_slope, ln_slope_by_z = on_dome(LN_SLOPE, z, t)
             rise = exp(ln_slope) * lever
             value, by_z = value + rise, by_z + rise * ln_slope_by_z
         step = 2 * z * (level - value) / by_z
-        square = square + step
-        T, change = t.Tc / (1 + square / t.z_scale**2), (step / (square + t.z_scale**2)) ** 2
+        z2 = z2 + step
+        T, change = t.Tc / (1 + z2 / t.z_scale**2), (step / (z2 + t.z_scale**2)) ** 2
         if everywhere((change <= CONVERGED) | (change != change)):
             break
 
-    z = sqrt(abs(square))
+    z = sqrt(abs(z2))
     P = x if t.first == PRESSURE else exp(on_dome(LN_P, z, t)[0])
     v_liquid, v_vapor = exp(on_dome(LN_V_LIQUID, z, t)[0]), exp(on_dome(LN_V_VAPOR, z, t)[0])
     if t.first == DENSITY or t.second == DENSITY:
@@ -186,7 +189,7 @@ def wet(x: Value, y: Value, T: Value, t: Tables) -> Value:
             quality = lever_rule(y, on_dome(LIQUID, z, t)[0], on_dome(VAPOR, z, t)[0], scale)
         rho = 1 / ((1 - quality) * v_liquid + quality * v_vapor)
     # In the first cell, beside the critical point, the density is too sensitive to T.
-    sure = (square > 1) & (z <= t.dome_cells + 1e-9) & (v_liquid > 0) & (change <= CONVERGED)
+    sure = (z2 > 1) & (z <= t.dome_cells + 1e-9) & (v_liquid > 0) & (change <= CONVERGED)
     sure = sure & (quality >= 0) & (quality <= 1) & (t.floor <= T) & (t.ceiling >= T)
     if t.first == ENERGY:  # Where there is hardly any vapour, the lines of (h, s) almost coincide.
         sure = sure & (rho * v_vapor < 1000)

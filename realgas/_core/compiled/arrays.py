@@ -31,7 +31,7 @@ from math import asinh, atanh, cos, cosh, sin, sinh, sqrt, tan, tanh
 from numba import njit
 import numpy as np
 from realgas._core.compiled.elementary import OPTIONS, atan, exp, inline, log, pow, steps
-from realgas._core.steps import CONVERGED, WET, Tables
+from realgas._core.steps import CONVERGED, PER_CELL, WET, Tables
 fmax = max
 SIZE = 528  # Whole vectors, but no power of two: its rows would collide in the cache.
 """
@@ -57,7 +57,7 @@ def one(x, y, numbers):
     t = {t}
     a, b, cell = steps.locate(x, y, t)
     for attempt in {attempts}:
-        start = cell + 6 * t.cells**2 * attempt
+        start = cell + PER_CELL * t.cells**2 * attempt
         if np.isnan(t.guesses[start]):
             continue
         T, rho = steps.guess(x, y, steps.planes(a, b, start, t), t)
