@@ -152,7 +152,7 @@ class Dome:
         """The vapour pressure in Pa, and its slope in Pa/K by Clapeyron's equation."""
         liquid, vapor = self.densities(T)
         P, P_T, u_vapor = self.surface(["P", "P_T", "u_res"], T, vapor)
-        u_liquid = self.surface(["P", "P_T", "u_res"], T, liquid)[2]
+        _, _, u_liquid = self.surface(["P", "P_T", "u_res"], T, liquid)
         slope = ((u_vapor - u_liquid) / (1 / vapor - 1 / liquid) + P) / T
         return P, np.where(liquid > vapor, slope, P_T)
 

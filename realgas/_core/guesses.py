@@ -8,6 +8,7 @@ from .dome import Dome
 from .flash import Pair, Solver
 from .helmholtz import is_caloric, with_slopes
 from .limits import Array, Mask
+from .steps import PER_CELL
 
 _TOP_PRESSURE = 3e8  # Pa: above it a first guess is extrapolated.
 
@@ -40,13 +41,13 @@ def dry_grid(solver: Solver, fences: Any, count: int) -> tuple[Array, Array]:
 
 def dry_samples(solver: Solver, pair: Pair, T: Array, rho: Array) -> Samples:
     """Those of the states that make good starting points."""
-    names = [*with_slopes(pair[0]), *with_slopes(pair[1]), "P", "P_rho"]
-    rows = solver.surface([*names, "cv" if is_caloric(pair[1]) else "T"], T, rho)
+    names = [*with_slopes(pair[0]), *with_slopes(pair[1]), "cv" if is_caloric(pair[1]) else "T"]
+    x, x_T, x_rho, y, y_T, y_rho, cv, P, P_rho = solver.surface([*names, "P", "P_rho"], T, rho)
     # Near the critical point, a tangent plane over T and P overshoots.
     softest = 0.2 * solver.surface.R * T if pair == ("T", "P") else 0
-    good = (rows[6] > 0) & (rows[6] < _TOP_PRESSURE) & (rows[7] > softest) & (rows[8] > 0)
-    rows, at = rows[:, good], np.array([T[good], rho[good]])
-    return Samples(at[0], at[1], rows[0], rows[3], rows[1:3] * at, rows[4:6] * at, ~good[good])
+    good = (P > 0) & (P < _TOP_PRESSURE) & (P_rho > softest) & (cv > 0)
+    x_slopes, y_slopes = np.array([[x_T, x_rho], [y_T, y_rho]])[..., good] * [T[good], rho[good]]
+    return Samples(T[good], rho[good], x[good], y[good], x_slopes, y_slopes, ~good[good])
 
 
 def wet_samples(solver: Solver, pair: Pair, dome: Dome, count: int) -> Samples:
@@ -103,7 +104,7 @@ def _attempts(points: Array, dense: Mask, wet: Mask, cells: int) -> Any:
 def guess_table(solver: Solver, pair: Pair, samples: list[Samples], cells: int) -> dict[str, Any]:
     """The fields of `Tables` that `steps.locate` and `steps.planes` read."""
     if not sum(group.T.size for group in samples):
-        return {"guesses": np.full(18, np.nan), "cells": 1}
+        return {"guesses": np.full(3 * PER_CELL, np.nan), "cells": 1}
     T, rho, x, y, x_slopes, y_slopes, wet = map(np.hstack, zip(*samples, strict=True))
 
     # An energy is counted from a little below its lowest value, so that it has a logarithm.

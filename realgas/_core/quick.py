@@ -25,7 +25,7 @@ from .surface import BLOCK, Form, Surface, functions_in
 BARE = ("T", "bare")  # In place of a pair: the pressure at T and rho, with no regard to phases.
 _ATTEMPTS = {"quality": (WET,), "P": (DRY, OTHER_DRY)}  # By the second input, if not all three.
 _Slots = make_dataclass("_Slots", Tables._fields, slots=True)
-_MOVING = -1  # A status between two rounds.
+_MOVING = np.int8(-1)  # A status between two rounds.
 
 One = Callable[[float, float], tuple[float, float, float, float, int]]
 

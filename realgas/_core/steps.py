@@ -223,5 +223,6 @@ def _retest_arrays(passed: Value, test: Value, values: Value, t: Tables) -> Valu
 on_arrays = rebound(
     NUMPY
     | {"where": np.where, "everywhere": np.all, "retest": _retest_arrays}
-    | {"index": lambda z, size: np.fmin(np.fmax(z, 0), size - 1).astype(np.intp)}
+    | {"index": lambda z, size: z.astype(np.intp).clip(0, size - 1)}  # NaN, too, gets some cell.
+    | {"EXTRAPOLATED": np.int8(EXTRAPOLATED)}  # With a plain int, each status would take 8 bytes.
 )
