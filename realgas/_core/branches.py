@@ -11,6 +11,8 @@ from .dome import Dome
 from .limits import THINNEST, Array, Mask
 from .surface import Surface
 
+_VAPOR, _LIQUID, _ANCHOR = range(3)  # The rows of the fences.
+
 
 def _run(flags: Mask, start: int, direction: int) -> int:
     """The last index reached from `start` before the flags change."""
@@ -61,6 +63,9 @@ class Branches:
                 fences[:, row] = vapor, liquid if exists else top[row], rho[start]
         self._caps = np.minimum(caps, np.append(caps[1:], caps[-1]))
         self._fences = np.column_stack([np.full(3, centre), fences[:, ::-1]])
+        # A real fluid's dome is flat on top: anchors that closed in on `centre` would enter it.
+        anchors = self._fences[_ANCHOR]
+        anchors[0] = anchors[:2].max()
 
     def _fence(self, which: int, T: Array) -> Array:
         x = np.sqrt(np.maximum(self.Tc / T - 1, 0))
@@ -72,10 +77,10 @@ class Branches:
 
     def anchor(self, T: Array) -> Array:
         """A density well within the dense branch."""
-        return self._fence(2, T)
+        return self._fence(_ANCHOR, T)
 
     def bounds(self, T: Array, liquid: Mask | bool) -> tuple[Array, Array]:
         """The fences on either side of a branch. From Tc upwards there is only one branch."""
         cold, cap = self.Tc > T, self.cap(T)
-        low = np.where(cold & liquid, np.minimum(self._fence(1, T), cap), THINNEST)
-        return low, np.where(cold & np.logical_not(liquid), self._fence(0, T), cap)
+        low = np.where(cold & liquid, np.minimum(self._fence(_LIQUID, T), cap), THINNEST)
+        return low, np.where(cold & np.logical_not(liquid), self._fence(_VAPOR, T), cap)

@@ -294,7 +294,13 @@ class Solver:
         cold = self.Tc > T
         if phase is None and self.dome and cold.any():
             liquid[cold] = P[cold] > self.dome.pressure(T[cold])[0] * (1 + ON_THE_LINE)
-        return self._search_density(T, "P", P, liquid, phase)
+        found = self._search_density(T, "P", P, liquid, phase)
+        # At a spinodal the isotherm only touches P, so rounding alone can hide the root.
+        ends = np.flatnonzero(found.fault == Fault.UNSTABLE)
+        T, rho = T[ends], found.rho[ends]
+        gap = abs(self.surface(["P"], T, rho)[0] - P[ends]) / (rho * self.surface.R * T)
+        found.fault[ends[gap <= ON_THE_LINE]] = Fault.NONE
+        return found
 
     def _split(self, T: Array, name: str, target: Array) -> Solution:
         """Saturated states that have `target`, with a quality that may fall outside 0-1."""
