@@ -140,3 +140,19 @@ def test_a_boiling_liquid_is_stable_enough_to_beat_a_supercooled_gas():
     liquid = model.saturation(T=np.linspace(480, 530, 60)).liquid
     back = model.state(h=liquid.h, s=liquid.s)
     np.testing.assert_allclose([back.T, back.rho], [liquid.T, liquid.rho], rtol=1e-7)
+
+
+@pytest.mark.parametrize("T, P", [([2.175, 2.24], (29e6, 32e6)), ([4.7, 4.9], (121e6, 129e6))])
+def test_helium_on_the_cold_rise_of_its_u_has_an_answer(T, P):
+    helium = rg.Reference("He")
+    P, T = np.meshgrid(np.linspace(*P, 30), T)
+    start = helium.state(T=T, P=P)
+    back = helium.state(P=P, u=start.u)
+    np.testing.assert_allclose(helium.state(T=back.T, P=P).u, start.u, rtol=1e-10)
+
+
+def test_a_boiling_liquid_comes_back_where_the_dome_is_too_steep_to_be_exact():
+    equations = runpy.run_path(str(Path(__file__).with_name("textbook_equations.py")))["TEXTBOOK"]
+    model = rg.Equation(**equations["Beattie-Bridgeman"])
+    liquid = model.saturation(T=np.linspace(106.5, 108, 200)).liquid
+    np.testing.assert_allclose(model.state(P=liquid.P, rho=liquid.rho).T, liquid.T, rtol=1e-9)

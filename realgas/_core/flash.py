@@ -378,9 +378,10 @@ class Solver:
 
     def _prefer_boiling(self, found: Solution, P: Array, rho: Array) -> None:
         """A search on the steep liquid side can stop at the dome's edge, short of a wet root."""
-        boiling = self._saturated("P", P, np.zeros(P.size))
-        boiling.rho, boiling.quality = rho, self._quality(boiling.T, rho)
-        wet = (boiling.fault == 0) & (boiling.quality > 0)
+        boiling, vapor = (self._saturated("P", P, np.full(P.size, end)) for end in (0.0, 1.0))
+        boiling.quality = on_arrays.lever_rule(1 / rho, 1 / boiling.rho, 1 / vapor.rho, 1 / rho)
+        boiling.rho = rho
+        wet = (boiling.fault == 0) & (boiling.quality >= 0) & (boiling.quality <= 1)
         found.put(wet, boiling.take(wet))
 
     def _along_isobar(self, P: Array, name: str, target: Array, phase: str | None) -> Solution:
@@ -402,7 +403,7 @@ class Solver:
         dry = ~((found.quality >= 0) & (found.quality <= 1))
         P, target, low, high, liquid = P[dry], target[dry], low[dry], high[dry], liquid[dry]
 
-        def residual(T: Array, i: Index) -> tuple[Array, Array]:
+        def residual(T: Array, i: Index, fall: float = -np.inf) -> tuple[Array, Array]:
             at = self._search_density(T, "P", P[i], liquid[i], phase)
             x, x_T, x_rho, _, P_T, P_rho = self.surface(names, T, at.rho)
             too_hot = (liquid[i] & (at.fault == Fault.UNSTABLE)) | (at.fault == Fault.UNSOLVED)
@@ -411,19 +412,20 @@ class Solver:
             slope = np.fmin(x_T - x_rho * P_T / abs(P_rho), 1e6 * x_T)
             # Under great pressure u falls when cold; but a negative cv is the equation's hot end.
             falling = (slope < 0) & (x_T > 0) & (name == "u")
-            return np.where((at.fault == 0) & ~falling, x - target[i], beyond), slope
+            return np.select([at.fault != 0, falling], [beyond, fall], x - target[i]), slope
 
         names = [*with_slopes(name), *with_slopes("P")]
         guess = np.where(liquid, 0.9 * np.minimum(high, self.Tc), np.maximum(1.2 * low, 300))
-        T, miss = find_root(residual, low, high, guess)
-        if name == "u" and dome and (deep := np.flatnonzero(50 * dome.Pc < P)).size:
-            # Helium's u may rise again below its fall. So search above all that is too cold.
-            probes, fold = self.floor.T * np.geomspace(1, 8, 24), low[deep]
-            for probe in probes[probes < self.ceiling.T]:
-                cold = residual(np.full(deep.size, probe), deep)[0] == -np.inf
-                fold[cold] = np.maximum(fold[cold], probe)
-            warm, missed = find_root(lambda T, i: residual(T, deep[i]), fold, high[deep], fold)
-            T[deep[missed == 0]], miss[deep[missed == 0]] = warm[missed == 0], 0
+        # Under great pressure helium's u rises, falls and rises again. Search above all that is
+        # too cold; and if the value lies below that trough, on the first rise.
+        deep = np.flatnonzero((name == "u") & ((50 * dome.Pc if dome else np.inf) < P))
+        fold, probes = low.copy(), self.floor.T * np.geomspace(1, 8, 24)
+        for probe in probes[probes < self.ceiling.T] if deep.size else ():
+            cold = deep[residual(np.full(deep.size, probe), deep)[0] == -np.inf]
+            fold[cold] = np.maximum(fold[cold], probe)
+        T, miss = find_root(residual, fold, high, guess)
+        if (i := deep[miss[deep] < 0]).size:
+            T[i], miss[i] = find_root(lambda T, j: residual(T, i[j], np.inf), low[i], T[i], low[i])
         if phase is None:  # A miss at the boiling point is only rounding.
             miss[(T > self.floor.T) & (np.where(liquid, high, low) == T) & (self.Tc >= T)] = 0
         single = self._search_density(T, "P", P, liquid, phase)
