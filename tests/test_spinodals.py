@@ -39,3 +39,8 @@ def test_beside_a_real_critical_point_the_liquids_spinodal_is_where_the_isotherm
             peer.update(CoolProp.DmassT_INPUTS, rho, T)
             slopes.append(peer.first_partial_deriv(CoolProp.iP, CoolProp.iDmass, CoolProp.iT))
         assert slopes[0] < 0 < slopes[1]
+
+
+def test_beside_the_critical_point_a_liquid_just_above_the_loop_stays_liquid():
+    model, T, rho = rg.Fogelson("Ne"), 44.99999739051722, 398.68778047407625
+    assert model.density(T=T, P=model.pressure(T=T, rho=rho)) == pytest.approx(rho, rel=1e-7)

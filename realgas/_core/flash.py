@@ -31,6 +31,7 @@ PAIRS = (
 )  # fmt: skip
 
 _LOWEST_REDUCED_T = 0.2
+_ROUNDING = 1e-13  # In a pressure, over rho R T. The reference equations' many terms reach this.
 
 
 class Fault(IntEnum):
@@ -299,7 +300,9 @@ class Solver:
         ends = np.flatnonzero(found.fault == Fault.UNSTABLE)
         T, rho = T[ends], found.rho[ends]
         gap = abs(self.surface(["P"], T, rho)[0] - P[ends]) / (rho * self.surface.R * T)
-        found.fault[ends[gap <= ON_THE_LINE]] = Fault.NONE
+        if (touch := gap <= _ROUNDING).any():
+            spinodal = self.phases.edge(T[touch], phase == "liquid", upwards=phase != "liquid")
+            found.put(ends[touch], Solution.of(T[touch], spinodal))
         return found
 
     def _split(self, T: Array, name: str, target: Array) -> Solution:
