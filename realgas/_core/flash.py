@@ -381,8 +381,10 @@ class Solver:
 
     def _prefer_boiling(self, found: Solution, P: Array, rho: Array) -> None:
         """A search on the steep liquid side can stop at the dome's edge, short of a wet root."""
-        boiling, vapor = (self._saturated("P", P, np.full(P.size, end)) for end in (0.0, 1.0))
-        boiling.quality = on_arrays.lever_rule(1 / rho, 1 / boiling.rho, 1 / vapor.rho, 1 / rho)
+        assert self.dome
+        boiling = self._saturated("P", P, np.zeros(P.size))
+        liquid, vapor = self.dome.densities(boiling.T)
+        boiling.quality = on_arrays.lever_rule(1 / rho, 1 / liquid, 1 / vapor, 1 / rho)
         boiling.rho = rho
         wet = (boiling.fault == 0) & (boiling.quality >= 0) & (boiling.quality <= 1)
         found.put(wet, boiling.take(wet))
@@ -422,10 +424,12 @@ class Solver:
         # Under great pressure helium's u rises, falls and rises again. Search above all that is
         # too cold; and if the value lies below that trough, on the first rise.
         deep = np.flatnonzero((name == "u") & ((50 * dome.Pc if dome else np.inf) < P))
-        fold, probes = low.copy(), self.floor.T * np.geomspace(1, 8, 24)
-        for probe in probes[probes < self.ceiling.T] if deep.size else ():
-            cold = deep[residual(np.full(deep.size, probe), deep)[0] == -np.inf]
-            fold[cold] = np.maximum(fold[cold], probe)
+        fold = low.copy()
+        if deep.size:
+            probes = self.floor.T * np.geomspace(1, 8, 24)
+            for probe in probes[probes < self.ceiling.T]:
+                cold = deep[residual(np.full(deep.size, probe), deep)[0] == -np.inf]
+                fold[cold] = np.maximum(fold[cold], probe)
         T, miss = find_root(residual, fold, high, guess)
         if (i := deep[miss[deep] < 0]).size:
             T[i], miss[i] = find_root(lambda T, j: residual(T, i[j], np.inf), low[i], T[i], low[i])

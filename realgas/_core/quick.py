@@ -20,7 +20,7 @@ from .flash import Pair, Solver
 from .helmholtz import PROPERTIES, is_caloric, named, with_slopes
 from .limits import Array, Mask, Range
 from .steps import CONVERGED, DRY, OTHER_DRY, PER_CELL, UNSURE, WET, Tables, on_arrays
-from .surface import BLOCK, Form, Surface, functions_in
+from .surface import BLOCK, Form, Surface, functions_in, source_of
 
 BARE = ("T", "bare")  # In place of a pair: the pressure at T and rho, with no regard to phases.
 _ATTEMPTS = {"quality": (WET,), "P": (DRY, OTHER_DRY)}  # By the second input, if not all three.
@@ -159,7 +159,7 @@ class Bare:
     pair = ("T", "rho")
 
     def __init__(self, surface: Surface, stated: Range) -> None:
-        self.source = surface.form.source(["P"])
+        self.source = source_of(surface.form, ("P",))
         c, pole = surface.constants(self.source, "evaluate"), surface.fixed_pole or 0.0
         self.tables = tables.range_tables(self.pair, stated, constants=c, pole=pole)
 

@@ -55,7 +55,7 @@ class Form:
         return code.python("evaluate", ["T", "rho"], nodes)
 
 
-_source = lru_cache(maxsize=1024)(Form.source)
+source_of = lru_cache(maxsize=1024)(Form.source)
 
 
 @lru_cache(maxsize=1024)
@@ -91,11 +91,9 @@ class Surface:
     def function(self, names: tuple[Any, ...], on_floats: bool = False) -> Callable[..., Any]:
         """From T and rho to a tuple of properties. On floats it raises where arrays give NaN."""
         if (names, on_floats) not in self._bound:
-            source = _source(self.form, names)
-            evaluate, c = (
-                functions_in(source, on_floats)["evaluate"],
-                self.constants(source, "evaluate"),
-            )
+            source = source_of(self.form, names)
+            evaluate = functions_in(source, on_floats)["evaluate"]
+            c = self.constants(source, "evaluate")
             self._bound[names, on_floats] = lambda T, rho: evaluate(T, rho, c)
         return self._bound[names, on_floats]
 

@@ -11,6 +11,7 @@ from ..explain import require_ideal
 from ..helmholtz import is_caloric
 from ..limits import ExtrapolationWarning
 from ..quick import BARE
+from ..surface import source_of
 from .arrays import jit
 
 Kernel = Callable[[float, float], float]
@@ -46,7 +47,7 @@ class Kernels:
         model, engine = self._model, self._engine.thermal if call else self._engine
         for name in filter(is_caloric, (*pair, wanted)):
             require_ideal(model.spec, name)
-        path, source = engine.quick(pair), engine.surface.form.source([wanted])
+        path, source = engine.quick(pair), source_of(engine.surface.form, (wanted,))
         solve, numbers = path.kernels["one"], path.numbers
         evaluate, c = jit(source)["evaluate"], engine.surface.constants(source, "evaluate")
         place = {"T": 0, "rho": 1, "P": 2}.get(wanted, -1)
